@@ -13,9 +13,12 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::workers::{self, locked};
 
-/// The steps of the finite differences, in the order in which they are tried. The first is well
-/// above the noise of adaptive time steps, and the others also reach over a core's oscillations.
-const DIFFERENCES: [f64; 4] = [0.01, 0.1, -0.04, 0.01];
+/// The step of the finite differences, well above the noise of adaptive time steps.
+const DIFFERENCE: f64 = 0.01;
+/// Where a search that fails begins again, as a shift of every parameter from the first start.
+const OTHER_STARTS: [f64; 3] = [0.4, 0.8, -0.4];
+/// The differences that are tried last, from the best point. They reach over a core's oscillations.
+const LAST_DIFFERENCES: [f64; 3] = [0.1, -0.04, DIFFERENCE];
 /// The parameters have converged when the Gauss-Newton step would change them less than this.
 const TOLERANCE: f64 = 3e-4;
 const MOST_ITERATIONS: u64 = 12;
@@ -82,18 +85,27 @@ impl<F: Fn(&[f64]) -> Residuals + Sync> Objective<F> {
 
     /// The best point, and why the search gave up, if it did.
     pub fn minimise(&self, start: Point) -> (Point, Option<String>) {
-        let mut outcome = (start, None);
-        for difference in DIFFERENCES {
-            *locked(&self.difference) = difference;
-            outcome = self.search(outcome.0);
+        let mut outcome = self.search(start.clone(), DIFFERENCE);
+        for shift in OTHER_STARTS {
             if outcome.1.is_none() {
                 break;
+            }
+            let other = self.search(start.iter().map(|x| x + shift).collect(), DIFFERENCE);
+            let to_beat = cost(&self.at(&outcome.0)) + self.noise.powi(2);
+            if cost(&self.at(&other.0)) <= to_beat {
+                outcome = other;
+            }
+        }
+        for difference in LAST_DIFFERENCES {
+            if outcome.1.is_some() {
+                outcome = self.search(outcome.0, difference);
             }
         }
         outcome
     }
 
-    fn search(&self, start: Point) -> (Point, Option<String>) {
+    fn search(&self, start: Point, difference: f64) -> (Point, Option<String>) {
+        *locked(&self.difference) = difference;
         let search = UntilMinimum { region: TrustRegion::new(Steihaug::new()), objective: self };
         let outcome = Executor::new(self, search)
             .configure(|state| state.param(start.clone()).max_iters(MOST_ITERATIONS))
@@ -210,6 +222,16 @@ mod tests {
         let (point, trouble) = objective.minimise(vec![-1.0, 2.0]);
         assert_eq!(trouble, None);
         assert!((point[0] - 3f64.ln()).abs() < 1e-3 && (point[1] + 0.5 * 3f64.ln()).abs() < 1e-3);
+    }
+
+    #[test]
+    fn leaves_a_dip_that_is_no_root() {
+        // The residual dips to 0.2 at the start, and has its only root beyond a hump.
+        let residual = |x: f64| 0.2 + 3.0 * x * x - 10.0 * x.powi(3);
+        let (point, trouble) =
+            Objective::new(0.0, |p: &[f64]| Ok(vec![residual(p[0])])).minimise(vec![0.0]);
+        assert_eq!(trouble, None);
+        assert!(residual(point[0]).abs() < 1e-3);
     }
 
     #[test]
