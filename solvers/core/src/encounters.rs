@@ -16,7 +16,7 @@ use crate::physics::{Binaries, Local};
 use crate::units::{SOLAR_RADIUS_PC, Scale};
 use crate::{Population, Structure};
 
-/// <cross-section v> for passing within `distance`.
+/// `<cross-section v>` for passing within `distance`.
 pub fn rate_coefficient(distance: f64, total_mass: f64, relative_variance: f64) -> f64 {
     let s = relative_variance.sqrt();
     (8.0 * PI).sqrt() * distance * (distance * s + total_mass / s)

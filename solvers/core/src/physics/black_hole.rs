@@ -1,7 +1,7 @@
 //! A central black hole that swallows stars through a loss cone.
 //!
 //! Orbits with R = J^2 / J_c^2 below R_lc pass within the capture radius. Encounters feed them by
-//! diffusion in R, at the rate D = <Delta R> of a radial orbit. With P the period of that orbit, f
+//! diffusion in R, at the rate `D = <Delta R>` of a radial orbit. With P the period of that orbit, f
 //! falls as ln R to zero at R_0 (Cohn & Kulsrud 1978; the fit to alpha is Vasiliev & Merritt's):
 //!
 //! ```text

@@ -1,6 +1,6 @@
 //! Heating and losses: the local rates of `gravotherm_core::physics`, averaged over energy surfaces.
 //!
-//! A heat eps per unit mass raises every energy by <eps>, which is a drift U = g <eps> in h.
+//! A heat eps per unit mass raises every energy by `<eps>`, which is a drift `U = g <eps>` in h.
 
 use gravotherm_core::physics::Local;
 
