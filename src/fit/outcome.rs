@@ -17,7 +17,8 @@ use crate::{Description, Run, Summary};
 pub struct Fitted {
     /// The value of each varied key, in Msun, pc, Myr or km/s where it has a unit.
     pub parameters: BTreeMap<String, f64>,
-    /// Whether a further step would change each by less than 0.03%.
+    /// Whether a further step would change each by less than 0.03%, or by less than 0.3% with the
+    /// residuals already within the noise of the runs.
     pub converged: bool,
     /// Why the search gave up, if it did.
     pub message: Option<String>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gravotherm_core::{Accuracy, Cluster, Physics, Settings, Solver};
+use gravotherm_core::{Cluster, Physics, Settings, Solver};
 use gravotherm_fokker_planck::anisotropic::{self, Scheme};
 use gravotherm_fokker_planck::isotropic;
 use gravotherm_models::Plummer;
@@ -15,31 +15,30 @@ fn collapse_time(mut solver: Box<dyn Solver>) -> f64 {
     solver.diagnostics().clock.time()
 }
 
+fn plummer() -> Cluster {
+    Cluster::equal_mass(Arc::new(Plummer::new()), 1e5)
+}
+
+/// f(E,J) at standard accuracy, with one change to its scheme.
+fn anisotropic_with(change: impl FnOnce(&mut Scheme)) -> Box<dyn Solver> {
+    let mut scheme = Scheme::new(&Settings::default());
+    change(&mut scheme);
+    anisotropic::start_with(&plummer(), &Physics::default(), &Settings::default(), scheme).unwrap()
+}
+
 #[test]
 fn strong_scattering_in_direction_gives_the_isotropic_collapse() {
-    let (cluster, physics) =
-        (Cluster::equal_mass(Arc::new(Plummer::new()), 1e5), Physics::default());
-    let settings = Settings { accuracy: Accuracy::Standard, ..Settings::default() };
-    let mut scheme = Scheme::new(&settings);
-    scheme.isotropising = 1e7;
-    let strong =
-        collapse_time(anisotropic::start_with(&cluster, &physics, &settings, scheme).unwrap());
-    let isotropic = collapse_time(isotropic::start(&cluster, &physics, &settings).unwrap());
+    let strong = collapse_time(anisotropic_with(|scheme| scheme.isotropising = 1e7));
+    let isotropic = isotropic::start(&plummer(), &Physics::default(), &Settings::default());
+    let isotropic = collapse_time(isotropic.unwrap());
     println!("strong scattering over isotropic: {}", strong / isotropic);
     assert!((strong / isotropic - 1.0).abs() < 5e-3);
 }
 
 #[test]
 fn the_elements_in_j_are_of_second_order() {
-    let (cluster, settings) =
-        (Cluster::equal_mass(Arc::new(Plummer::new()), 1e5), Settings::default());
-    let [coarse, middle, fine] = [6, 12, 24].map(|elements| {
-        let mut scheme = Scheme::new(&settings);
-        scheme.elements = elements;
-        collapse_time(
-            anisotropic::start_with(&cluster, &Physics::default(), &settings, scheme).unwrap(),
-        )
-    });
+    let [coarse, middle, fine] = [6, 12, 24]
+        .map(|elements| collapse_time(anisotropic_with(|scheme| scheme.elements = elements)));
     let order = ((coarse - middle) / (middle - fine)).log2();
     assert!(order > 1.6, "order {order}");
 }
